@@ -94,6 +94,11 @@ export class Database {
     return Number((await (await this.run(sql, activity)).getRows())[0]?.[0])
   }
 
+  /** In bytes. Without `--memory-limit` it is most of the machine's memory. */
+  memoryLimit(activity: Activity): Promise<number> {
+    return this.runForCount("SELECT parse_formatted_bytes(current_setting('memory_limit'))", activity)
+  }
+
   /**
    * For statements that each use one core, side by side. Each gets a DuckDB without workers, because a caller spins
    * while a worker has its only task. A memory limit holds for one DuckDB only, so under a limit they share this one.

@@ -1,12 +1,14 @@
 import { rm } from 'node:fs/promises'
 import type { Activity } from '../../diagnostics/activity.js'
 import { MetalusError } from '../../diagnostics/errors.js'
+import { requireUnchangedFiles } from '../../formats/source-files.js'
 import type { Engine, PartFilesRequest, ReadRequest, RowBatches, RowSource } from '../../frame/engine.js'
 import { type Derivation, Frame } from '../../frame/frame.js'
 import type { Row, Schema } from '../../frame/types.js'
 import { deriveSchema } from '../../sql/derive-schema.js'
 import type { Storage } from '../../storage/storage.js'
 import type { EngineOptions } from '../open-engine.js'
+import { type Copies, SharedScans } from '../shared-scans.js'
 import { cellsQuery, rowsOf } from './cells.js'
 import { compile } from './compile.js'
 import { Database } from './database.js'
@@ -14,16 +16,20 @@ import { spoolRows } from './ingest.js'
 import { describeNativeQuery } from './native-query.js'
 import { Scanner } from './scan.js'
 import { canStoreAsOutput, copyStored, storeQuery } from './stored.js'
+import { type Table, TableShelf } from './table-shelf.js'
 import { writePartFiles } from './write/part-files.js'
 
 export class DuckDbEngine implements Engine {
   readonly name = 'duckdb'
+  readonly #shared: SharedScans<Table>
 
   private constructor(
     private readonly database: Database,
     private readonly storage: Storage,
     private readonly scanner: Scanner,
-  ) {}
+  ) {
+    this.#shared = new SharedScans(new TableShelf(database, scanner))
+  }
 
   static async open(options: EngineOptions): Promise<DuckDbEngine> {
     const database = await Database.open(options.scratchDirectory, options.memoryLimit)
@@ -36,7 +42,10 @@ export class DuckDbEngine implements Engine {
 
   async derive(plan: Derivation, activity: Activity): Promise<Frame> {
     const isNative = plan.kind === 'sql' && plan.dialect === 'duckdb'
-    return new Frame(await (isNative ? describeNativeQuery(plan, this.database, activity) : deriveSchema(plan)), plan)
+    const schema = await (isNative ? describeNativeQuery(plan, this.database, activity) : deriveSchema(plan))
+    const frame = new Frame(schema, plan)
+    this.#shared.noteDerived(frame)
+    return frame
   }
 
   async count(frame: Frame, activity: Activity): Promise<number> {
@@ -87,7 +96,9 @@ export class DuckDbEngine implements Engine {
       { database, storage },
       frame,
       request,
-      (use) => this.withQuery(frame, activity, use),
+      // Ranges are written by other DuckDBs, which do not see the tables of this one.
+      (use, inRanges) =>
+        inRanges ? this.withTables(frame, new Map(), activity, use) : this.withQuery(frame, activity, use),
       activity,
     )
   }
@@ -117,7 +128,24 @@ export class DuckDbEngine implements Engine {
     activity: Activity,
     use: (query: string) => Promise<Result>,
   ): Promise<Result> {
-    return this.scanner.run(activity, async (scanQuery) => use(await compile(frame, scanQuery)))
+    return this.#shared.run(frame, activity, (tables) => this.withTables(frame, tables, activity, use))
+  }
+
+  private withTables<Result>(
+    frame: Frame,
+    tables: Copies<Table>,
+    activity: Activity,
+    use: (query: string) => Promise<Result>,
+  ): Promise<Result> {
+    return this.scanner.run(activity, async (scanQuery) => {
+      const query = await compile(frame, async (plan, schema) => {
+        const table = tables.get(plan)
+        if (!table) return scanQuery(plan, schema)
+        await requireUnchangedFiles(this.storage, plan.files)
+        return `SELECT * FROM ${table.name}`
+      })
+      return use(query)
+    })
   }
 
   async close(): Promise<void> {

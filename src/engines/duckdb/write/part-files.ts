@@ -20,7 +20,7 @@ export async function writePartFiles(
   { database, storage }: { readonly database: Database; readonly storage: Storage },
   frame: Frame,
   request: PartFilesRequest,
-  withQuery: (use: (query: string) => Promise<number>) => Promise<number>,
+  withQuery: (use: (query: string) => Promise<number>, inRanges: boolean) => Promise<number>,
   activity: Activity,
 ): Promise<number> {
   const { schema } = frame
@@ -50,7 +50,7 @@ export async function writePartFiles(
       const settled = Promise.allSettled(counts)
       await (isRemote ? settled : flushingEarly(directory, settled))
       return (await Promise.all(counts)).reduce((sum, count) => sum + count)
-    })
+    }, ranges.length > 1)
     for (const { path, name } of await listFilesBelow(storage.local, directory)) {
       const written = path.slice(directory.length + 1).split(/[/\\]/)
       const folders = partitions.map((column, index) => {

@@ -1,5 +1,6 @@
 import type { Activity, Logger } from '../../../diagnostics/activity.js'
 import { MetalusError } from '../../../diagnostics/errors.js'
+import { unlessAborted } from '../../../storage/retry.js'
 import type { SparkAddress } from './address.js'
 import { Channel } from './channel.js'
 import { conditionOf, SessionLostError, SparkError } from './errors.js'
@@ -80,7 +81,7 @@ export class SparkClient {
     }
     opening.catch(forget)
     try {
-      return await work(await untilAborted(opening, signal))
+      return await work(await unlessAborted(signal, opening))
     } catch (error) {
       if (!(error instanceof SessionLostError)) throw error
       forget()
@@ -121,13 +122,4 @@ export class SparkClient {
 
 export function fixedSettingWarning(key: string): string {
   return `A running Spark server cannot change ${key}, so it keeps its own value. Set it where the server starts.`
-}
-
-function untilAborted<T>(promise: Promise<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    signal.throwIfAborted()
-    const abort = (): void => reject(signal.reason)
-    signal.addEventListener('abort', abort)
-    promise.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort))
-  })
 }
