@@ -90,11 +90,15 @@ export class Scanner {
   }
 
   /** Runs work on scans. If DuckDB's reader gives up on some files, it runs again with those tidied. */
-  run<Result>(activity: Activity, work: (scanQuery: ScanQuery) => Promise<Result>): Promise<Result> {
+  run<Result>(
+    activity: Activity,
+    work: (scanQuery: ScanQuery) => Promise<Result>,
+    bufferBytes?: number,
+  ): Promise<Result> {
     return tidyingOnFailure((direct) =>
       work(async (plan, schema) => {
         const findings = new Findings()
-        const query = await this.query(plan, schema, direct, findings, activity)
+        const query = await this.query(plan, schema, direct, findings, activity, bufferBytes)
         findings.report(plan.files, activity.logger)
         return query
       }),
@@ -129,11 +133,12 @@ export class Scanner {
     direct: Direct,
     findings: Findings,
     activity: Activity,
+    bufferBytes?: number,
   ): Promise<string> {
     await requireUnchangedFiles(this.storage, plan.files)
     const stored = schema.slice(0, schema.length - plan.partitionColumns.length)
     const { rules, layouts } = unpackDialect<CsvRules & JsonRules, TextLayout & ParquetLayout>(plan)
-    const format = plan.format === 'csv' ? csvFormat(rules, stored.length) : jsonFormat(rules)
+    const format = plan.format === 'csv' ? csvFormat(rules, stored.length, bufferBytes) : jsonFormat(rules)
     const parts: string[] = []
     for (const [files, layout] of runsOf(plan.files, layouts)) {
       const shown = files[0].path + (files.length > 1 ? ' or a file after it' : '')

@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os'
 import { type Activity, silentActivity } from '../../diagnostics/activity.js'
 import { type TextLayout, unpackDialect } from '../../formats/dialects.js'
 import type { ScanPlan } from '../../frame/frame.js'
@@ -8,6 +9,8 @@ import type { Scanner } from './scan.js'
 
 /** A table takes about three times its text, and half of the memory is left to the queries. */
 const MEMORY_PER_BYTE = 6
+/** To keep rows in order, DuckDB copies every piece of a file again that is less than a row group. */
+const LARGE_BUFFER_BYTES = 128_000_000
 
 export interface Table {
   readonly name: string
@@ -32,8 +35,11 @@ export class TableShelf implements Shelf<Table> {
     if (this.#memory + table.memory > limit) return undefined
     this.#memory += table.memory
     try {
-      await this.scanner.run(activity, async (scanQuery) =>
-        this.database.run(`CREATE TABLE ${table.name} AS ${await scanQuery(plan, schema)}`, activity),
+      await this.scanner.run(
+        activity,
+        async (scanQuery) =>
+          this.database.run(`CREATE TABLE ${table.name} AS ${await scanQuery(plan, schema)}`, activity),
+        bytesOf(plan) >= LARGE_BUFFER_BYTES * availableParallelism() ? LARGE_BUFFER_BYTES : undefined,
       )
     } catch (error) {
       this.#memory -= table.memory

@@ -9,14 +9,16 @@ import { kindsByPlace, narrowestType } from './text-kinds.js'
 import { matches, valueOfText } from './text-values.js'
 
 const FIRST_ROWS = 2048
+const DEFAULT_LINE_BYTES = 2_000_000
 const NO_GUESSES =
   "auto_detect = false, hive_partitioning = false, compression = 'none', strict_mode = true, comment = ''"
 
-export function csvFormat(rules: CsvRules, width: number): TextFormat<CsvLayout> {
+/** `bufferBytes` is how much DuckDB reads at once. Each core parses a quarter of that at a time. */
+export function csvFormat(rules: CsvRules, width: number, bufferBytes?: number): TextFormat<CsvLayout> {
   return {
     rules,
     width,
-    directRows: (paths, layout, isLenient) => directRows(paths, rules, layout, isLenient),
+    directRows: (paths, layout, isLenient) => directRows(paths, rules, layout, isLenient, bufferBytes),
     startsLeniently: (head, layout) => doublesQuotes(rules) && mayDoubleQuotes(head, rules, layout),
     misread: doublesQuotes(rules)
       ? {
@@ -64,7 +66,13 @@ function reopenedQuotes(paths: string, rules: CsvRules, layout: CsvLayout): stri
     WHERE CASE WHEN contains(line, ${quoteText(`${rules.quote} `)}) THEN ${reopens} AND NOT ${isSound} END`
 }
 
-function directRows(paths: string, rules: CsvRules, layout: CsvLayout, isLenient: boolean): string {
+function directRows(
+  paths: string,
+  rules: CsvRules,
+  layout: CsvLayout,
+  isLenient: boolean,
+  bufferBytes?: number,
+): string {
   const fields = layout.sources.map((at, index) => `${at === null ? 'CAST(NULL AS VARCHAR)' : `r${at}`} AS f${index}`)
   if (layout.width === 0) {
     return `SELECT 0 AS file, false AS doubt, ${fields.map((_, index) => `'' AS f${index}`).join(', ')} WHERE false`
@@ -83,6 +91,7 @@ function directRows(paths: string, rules: CsvRules, layout: CsvLayout, isLenient
     `${NO_GUESSES}, allow_quoted_nulls = false`,
     `header = ${layout.header}, skip = ${layout.skipLines}, delim = ${quoteText(layout.delimiter)}`,
     `quote = ${quoteText(rules.quote)}, escape = ${quoteText(doublesQuotes(rules) && !isLenient ? '' : rules.escape)}`,
+    ...(bufferBytes ? [`buffer_size = ${bufferBytes}, max_line_size = ${DEFAULT_LINE_BYTES}`] : []),
   ]
   return `SELECT file_index AS file, ${anyOf(doubts.flat())} AS doubt, ${fields.join(', ')} FROM read_csv(${paths}, ${options.join(', ')})`
 }

@@ -7,25 +7,29 @@ export interface Signs {
 }
 
 export const SEARCH_BYTES = 2 ** 20
+/** One block is read while another is searched. */
+const READS_AT_ONCE = 2
 
 /** Searches the bytes, which is several times as fast as a query over the lines. */
 export async function anyFileHolds(paths: readonly string[], signs: Signs, signal: AbortSignal): Promise<boolean> {
   const start = Buffer.from(signs.start)
   const endings = signs.endings.map((ending) => Buffer.from(ending))
   const overlap = start.length + Math.max(...endings.map(({ length }) => length))
-  const buffer = Buffer.allocUnsafe(SEARCH_BYTES + overlap)
+  const buffers = Array.from({ length: READS_AT_ONCE }, () => Buffer.allocUnsafe(SEARCH_BYTES + overlap))
   for (const path of paths) {
     const file = await open(path)
-    try {
-      for (let position = 0; ; position += SEARCH_BYTES) {
+    let next = 0
+    let isFound = false
+    const search = async (buffer: Buffer): Promise<void> => {
+      while (!isFound) {
         signal.throwIfAborted()
-        const { bytesRead } = await file.read(buffer, 0, buffer.length, position)
-        if (bytesRead === 0) break
-        if (holds(buffer.subarray(0, bytesRead), start, endings)) return true
+        const { bytesRead } = await file.read(buffer, 0, buffer.length, next++ * SEARCH_BYTES)
+        if (bytesRead === 0) return
+        isFound ||= holds(buffer.subarray(0, bytesRead), start, endings)
       }
-    } finally {
-      await file.close()
     }
+    await Promise.all(buffers.map(search)).finally(() => file.close())
+    if (isFound) return true
   }
   return false
 }
