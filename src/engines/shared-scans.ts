@@ -1,6 +1,6 @@
 import type { Activity } from '../diagnostics/activity.js'
 import { messageOf } from '../diagnostics/errors.js'
-import { type Frame, inputsOf, type Plan, type ScanPlan } from '../frame/frame.js'
+import { type Frame, inputsOf, type Leaf, type Plan, type ScanPlan } from '../frame/frame.js'
 import type { Schema } from '../frame/types.js'
 import { unlessAborted } from '../storage/retry.js'
 
@@ -27,7 +27,7 @@ interface Sharing<Copy> {
   copy?: Promise<Copy | undefined>
 }
 
-export function bytesOf({ files }: ScanPlan): number {
+export function bytesOf({ files }: Leaf): number {
   return files.reduce((sum, { size }) => sum + size, 0)
 }
 
@@ -76,7 +76,8 @@ export class SharedScans<Copy> {
   private sharingsOf(frame: Frame): readonly Sharing<Copy>[] {
     const { plan, schema } = frame
     const isLargeText = plan.kind === 'scan' && plan.format !== 'parquet' && bytesOf(plan) >= SMALLEST_BYTES
-    if (isLargeText && !this.#sharings.has(frame))
+    // A filter on a partition column leaves most files unread.
+    if (isLargeText && plan.partitionColumns.length === 0 && !this.#sharings.has(frame))
       this.#sharings.set(frame, [{ plan, schema, waiting: new Set(), running: 0 }])
     return this.#sharings.get(frame) ?? []
   }

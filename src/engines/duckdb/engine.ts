@@ -9,13 +9,14 @@ import { deriveSchema } from '../../sql/derive-schema.js'
 import type { Storage } from '../../storage/storage.js'
 import type { EngineOptions } from '../open-engine.js'
 import { type Copies, SharedScans } from '../shared-scans.js'
+import { copyStored, shouldStoreAsOutput } from '../stored-output.js'
 import { cellsQuery, rowsOf } from './cells.js'
 import { compile } from './compile.js'
 import { Database } from './database.js'
 import { spoolRows } from './ingest.js'
 import { describeNativeQuery } from './native-query.js'
 import { Scanner } from './scan.js'
-import { canStoreAsOutput, copyStored, storeQuery } from './stored.js'
+import { storeQuery } from './stored.js'
 import { type Table, TableShelf } from './table-shelf.js'
 import { writePartFiles } from './write/part-files.js'
 
@@ -104,9 +105,8 @@ export class DuckDbEngine implements Engine {
   }
 
   store(frame: Frame, directory: string, activity: Activity): Promise<Frame> {
-    const { plan, schema } = frame
-    // A file as it was read is usually worked on further, and a computed frame is often written as it is.
-    const asOutput = plan.kind !== 'scan' && canStoreAsOutput(schema)
+    const { schema } = frame
+    const asOutput = shouldStoreAsOutput(frame)
     return this.withQuery(frame, activity, (query) =>
       storeQuery(this.database, { query, schema, directory, asOutput }, activity),
     )

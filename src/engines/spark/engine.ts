@@ -10,11 +10,13 @@ import type {
   RowBatches,
   RowSource,
 } from '../../frame/engine.js'
-import { type Derivation, Frame } from '../../frame/frame.js'
+import { type Derivation, Frame, type StoredPlan } from '../../frame/frame.js'
 import type { Row, Schema } from '../../frame/types.js'
 import { schemeOf } from '../../storage/storage.js'
 import { transferFile } from '../../storage/transfer.js'
 import type { EngineOptions } from '../open-engine.js'
+import { bytesOf } from '../shared-scans.js'
+import { copyStored, shouldStoreAsOutput } from '../stored-output.js'
 import { SparkCatalog } from './catalog/catalog.js'
 import { Cluster } from './cluster.js'
 import { hasColon, isClusterPath } from './cluster-paths.js'
@@ -23,10 +25,13 @@ import { jdbcAccess } from './jdbc.js'
 import { LocalRows } from './local-rows.js'
 import { Planner } from './planner.js'
 import { Scanner } from './read/scanner.js'
+import type { Relation } from './relations.js'
 import { applySetting } from './settings.js'
-import { isSorted, writeStored } from './stored.js'
+import { isSorted, storedPlan, writeStored } from './stored.js'
 import { streamRows } from './stream.js'
 
+/** The cluster writes more than this faster than one machine copies it, as the folder may be a network's. */
+const LARGEST_COPY_BYTES = 2 ** 30
 const THROUGH_HERE = 'pass through this machine, as its own driver talks to the other side.'
 
 export class SparkEngine implements Engine {
@@ -36,6 +41,8 @@ export class SparkEngine implements Engine {
   readonly #local: LocalRows
   readonly #scanner: Scanner
   readonly #planner: Planner
+  /** Frames that a write may copy, by their first file. A setting may change what a write makes, so it ends them. */
+  #outputs = new Set<string | undefined>()
 
   private constructor(
     private readonly cluster: Cluster,
@@ -59,6 +66,7 @@ export class SparkEngine implements Engine {
   }
 
   configure(setting: EngineSetting, activity: Activity): Promise<void> {
+    if (setting.kind !== 'jobGroup') this.#outputs = new Set()
     return applySetting(this.cluster.client, setting, activity)
   }
 
@@ -89,6 +97,9 @@ export class SparkEngine implements Engine {
 
   async writeParts(frame: Frame, request: PartFilesRequest, activity: Activity): Promise<number> {
     const { cluster } = this
+    const isOutput = frame.plan.kind === 'stored' && this.#outputs.has(frame.plan.files[0]?.path)
+    const copied = isOutput ? await copyStored(frame, request) : undefined
+    if (copied !== undefined) return copied
     const isDirect = isClusterPath(request.directory) && !hasColon(request.directory)
     const directory = isDirect ? request.directory : cluster.scratchFolder()
     const { rows, files } = await this.#planner.run(frame, activity, (input) =>
@@ -107,10 +118,26 @@ export class SparkEngine implements Engine {
 
   async store(frame: Frame, directory: string, activity: Activity): Promise<Frame> {
     const { schema } = frame
+    const asOutput = !schemeOf(directory) && shouldStoreAsOutput(frame)
     const plan = await this.#planner.run(frame, activity, (rows) =>
-      writeStored(this.cluster, rows, schema, directory, activity),
+      asOutput
+        ? this.storeAsOutput(rows, schema, directory, activity)
+        : writeStored(this.cluster, rows, schema, directory, activity),
     )
     return new Frame(schema, isSorted(frame) ? { ...plan, sorted: true } : plan)
+  }
+
+  private async storeAsOutput(
+    rows: Relation,
+    schema: Schema,
+    directory: string,
+    activity: Activity,
+  ): Promise<StoredPlan> {
+    const outputs = this.#outputs
+    const write = { directory, prefix: 'part-', format: 'parquet', options: {}, partitionBy: [] }
+    const plan = storedPlan(directory, await writeFiles(this.cluster, rows, schema, write, activity))
+    if (bytesOf(plan) <= LARGEST_COPY_BYTES) outputs.add(plan.files[0]?.path)
+    return { ...plan, names: schema.map(({ name }) => name) }
   }
 
   ingest(schema: Schema, batches: RowBatches, directory: string, activity: Activity): Promise<Frame> {

@@ -6,7 +6,7 @@ import { readFiles } from './cluster-paths.js'
 import { blankRows, expression, type Relation, relation, select, selectSql } from './relations.js'
 import { byPosition } from './scope.js'
 import { mapScalars, positional, quoteName, withScalars } from './syntax.js'
-import { writeFolder } from './write.js'
+import { type WrittenFolder, writeFolder } from './write.js'
 
 /** Checkpoints are read back soon and whole, so writing them fast counts for more than their size. */
 const QUICK_PARQUET = {
@@ -42,7 +42,10 @@ export async function writeStored(
   // Parquet needs a column, even for a frame that has none.
   const input = columns.length > 0 ? select(byPosition(rows, schema), columns) : selectSql(rows, '0 AS c0')
   const write = { directory, prefix: 'part-', format: 'parquet', options: QUICK_PARQUET, partitionBy: [] }
-  const written = await writeFolder(cluster, input, write, activity)
+  return storedPlan(directory, await writeFolder(cluster, input, write, activity))
+}
+
+export function storedPlan(directory: string, written: WrittenFolder): StoredPlan {
   const files = written.files.map(({ name, size, modifiedMs }) => ({ path: `${directory}/${name}`, size, modifiedMs }))
   return { kind: 'stored', files, rows: written.rows }
 }

@@ -21,7 +21,7 @@ export interface Operation {
   onBatch?(batch: ArrowBatch): void | Promise<void>
 }
 
-/** Runs a plan to its end, and returns the text values that it observed. */
+/** Runs a plan to its end, and returns the text values that it observed, or the id of the rows that it holds. */
 export async function runOperation(session: Session, operation: Operation, activity: Activity): Promise<string[]> {
   const operationId = randomUUID()
   let observed: string[] = []
@@ -31,6 +31,7 @@ export async function runOperation(session: Session, operation: Operation, activ
       const { batch, progress } = response
       if (progress) reportProgress(progress, activity)
       if (response.observed) observed = response.observed.flatMap(({ values = [] }) => values.map((v) => v.text ?? ''))
+      if (response.held) observed = [response.held.id?.text ?? '']
       if (!batch?.data) continue
       if ((batch.chunk ?? 0) !== chunks.length) throw new MetalusError('Spark sent the parts of a result out of order.')
       chunks.push(batch.data)

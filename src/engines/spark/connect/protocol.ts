@@ -55,6 +55,7 @@ const MESSAGES = {
     id: [13, 'string'],
     complete: [14, EMPTY],
     progress: [18, 'Progress'],
+    held: [19, 'Held'],
   },
   Batch: { rows: [1, 'int64'], data: [2, 'bytes'], chunk: [4, 'int64'], chunks: [5, 'int64'] },
   Observed: { values: [2, 'Literal[]'] },
@@ -137,6 +138,7 @@ const MESSAGES = {
     rename: [18, 'Rename'],
     drop: [21, 'Drop'],
     observe: [29, 'Observe'],
+    held: [37, 'Text'],
     withViews: [41, 'WithViews'],
   },
   Read: { source: [2, 'Source'] },
@@ -171,7 +173,9 @@ const MESSAGES = {
   ExpressionAlias: { expression: [1, 'Expression'], names: [2, 'string[]'] },
   Text: { text: [1, 'string'] },
 
-  Command: { write: [2, 'Write'] },
+  Command: { write: [2, 'Write'], hold: [14, 'Hold'], release: [15, 'Held'] },
+  Hold: { input: [1, ENCODED], onExecutors: [2, 'bool'], now: [3, 'bool'] },
+  Held: { id: [1, 'Text'] },
   Write: {
     input: [1, ENCODED],
     format: [2, 'string'],
