@@ -9,9 +9,9 @@ import type { Cluster } from './cluster.js'
 import { clusterPath, readFiles, unsharedPathError } from './cluster-paths.js'
 import type { SparkClient } from './connect/client.js'
 import { encode, type Message } from './connect/protocol.js'
-import { expression, type Relation, relation, selectSql, statement } from './relations.js'
+import { expression, type Relation, relation, statement } from './relations.js'
+import { ROW_IN_TASK } from './syntax.js'
 
-const TASK = '__metalus_task'
 export const SAVE_AS_TABLE = 1
 /** A part file's name holds the number of its task and the id of its job. */
 const TASK_AND_JOB = /-(\d{5,})-([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})/
@@ -38,8 +38,9 @@ export interface WrittenFolder {
 
 export interface Written {
   readonly rows: number
-  /** The numbers of the tasks that had rows. */
-  readonly tasks: readonly number[]
+  /** How many tasks had rows. */
+  readonly tasks: number
+  readonly includesFirstTask: boolean
 }
 
 export function bucketing({
@@ -64,18 +65,15 @@ export async function runWrite(
   write: Message<'Write'>,
   activity: Activity,
 ): Promise<Written | undefined> {
+  // Spark compiles these. `count_if` or a set of task numbers would slow a Parquet write by a fifth.
   const metrics = [
-    expression('CAST(count(1) AS string)', 'rows'),
-    expression(`concat_ws(',', CAST(collect_set(${TASK}) AS array<string>))`, 'tasks'),
+    expression('count(1)', 'rows'),
+    expression(`sum(IF(${ROW_IN_TASK} = 0, 1, 0))`, 'tasks'),
+    expression('min(CAST(spark_partition_id() AS long))', 'first'),
   ]
-  const numbered = selectSql(rows, '*', `spark_partition_id() AS ${TASK}`)
-  const observed = relation({
-    observe: { input: numbered, name: `metalus_${randomBytes(6).toString('hex')}`, metrics },
-  })
-  const input = relation({ drop: { input: observed, names: [TASK] } })
-  const [count, tasks] = await runCommand(client, { ...write, input }, activity)
-  if (!count) return undefined
-  return { rows: Number(count), tasks: tasks ? tasks.split(',').map(Number) : [] }
+  const input = relation({ observe: { input: rows, name: `metalus_${randomBytes(6).toString('hex')}`, metrics } })
+  const [count, tasks, first] = await runCommand(client, { ...write, input }, activity)
+  return count ? { rows: Number(count), tasks: Number(tasks), includesFirstTask: first === '0' } : undefined
 }
 
 /** Has the cluster fill a new folder, and makes sure that this machine sees all that it wrote. */
@@ -121,12 +119,16 @@ export async function writeFolder(
       hint: 'Once it has ended, run `metalus resume`.',
     })
   }
-  const seen = new Set(origins.map(([, task]) => Number(task)))
+  const seen = new Set(origins.flatMap(([, task]) => (task ? Number(task) : [])))
+  // Only the first task writes a file even without rows.
+  if (!written?.includesFirstTask) seen.delete(0)
   const paths = files.map((file) => directory + file.path.slice(path.length))
   const footers =
-    format === 'parquet' && paths.length > 0 && readFiles({ format, paths, schema: [{ name: TASK, type: LONG }] })
+    format === 'parquet' &&
+    paths.length > 0 &&
+    readFiles({ format, paths, schema: [{ name: '__metalus_none', type: LONG }] })
   const count = written?.rows ?? (await cluster.count(footers || rows, activity))
-  if (written?.tasks.some((task) => !seen.has(task)) || (files.length === 0 && count > 0)) {
+  if (seen.size < (written?.tasks ?? 0) || (files.length === 0 && count > 0)) {
     const place = directory.slice(0, directory.lastIndexOf('/'))
     throw unsharedPathError(`Spark wrote ${count} rows under ${place}, but this machine does not see them all.`)
   }

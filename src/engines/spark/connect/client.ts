@@ -45,7 +45,7 @@ export class SparkClient {
     return files?.keys ?? []
   }
 
-  /** Returns the values that the plan observed, or the id of the rows that it holds. */
+  /** Returns the numbers that the plan observed, or the id of the rows that it holds. */
   run(plan: Message<'Plan'>, activity: Activity, onBatch?: Operation['onBatch']): Promise<string[]> {
     const operation = { plan, tags: this.tags, onBatch }
     return this.#inSession(activity.signal, (session) => runOperation(session, operation, activity))

@@ -21,7 +21,7 @@ export interface Operation {
   onBatch?(batch: ArrowBatch): void | Promise<void>
 }
 
-/** Runs a plan to its end, and returns the text values that it observed, or the id of the rows that it holds. */
+/** Runs a plan to its end, and returns the numbers that it observed, or the id of the rows that it holds. */
 export async function runOperation(session: Session, operation: Operation, activity: Activity): Promise<string[]> {
   const operationId = randomUUID()
   let observed: string[] = []
@@ -30,7 +30,8 @@ export async function runOperation(session: Session, operation: Operation, activ
     for await (const response of responses(session, operationId, operation, activity.signal)) {
       const { batch, progress } = response
       if (progress) reportProgress(progress, activity)
-      if (response.observed) observed = response.observed.flatMap(({ values = [] }) => values.map((v) => v.text ?? ''))
+      if (response.observed)
+        observed = response.observed.flatMap(({ values = [] }) => values.map((v) => String(v.long ?? '')))
       if (response.held) observed = [response.held.id?.text ?? '']
       if (!batch?.data) continue
       if ((batch.chunk ?? 0) !== chunks.length) throw new MetalusError('Spark sent the parts of a result out of order.')

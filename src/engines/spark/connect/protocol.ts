@@ -59,7 +59,7 @@ const MESSAGES = {
   },
   Batch: { rows: [1, 'int64'], data: [2, 'bytes'], chunk: [4, 'int64'], chunks: [5, 'int64'] },
   Observed: { values: [2, 'Literal[]'] },
-  Literal: { text: [13, 'string'] },
+  Literal: { long: [7, 'int64'] },
   Progress: { stages: [1, 'Stage[]'] },
   Stage: { tasks: [2, 'int64'], finished: [3, 'int64'] },
 

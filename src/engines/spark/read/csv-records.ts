@@ -65,16 +65,23 @@ function endMark({ quote }: CsvRules): string {
   return quote || '\n'
 }
 
-function fieldsOf({ rules, layout: { delimiter } }: CsvFiles, splitting: Splitting): string {
+/** One field and its delimiter. Java pays for each group and lookahead, so the usual field meets few of them. */
+function fieldPattern(rules: CsvRules, delimiter: string): string {
   const [D, Q, E] = [delimiter, rules.quote, rules.escape || rules.quote].map(pattern)
+  const blank = rules.trimStart ? '[ \\t]' : ' '
+  const space = /^[ \t]/.test(delimiter) ? `(?:(?!${D})${blank})` : blank
+  const indent = `(?:${space}${rules.trimStart ? '++' : ''}(?=${Q}))?+`
+  const escaped = `(?:[${Q}${E}]${Q}${E === Q ? '' : `|${E}${E}?+`})`
+  const quoted = `${Q}[^${Q}${E}]*+(?:${escaped}[^${Q}${E}]*+)*+${Q}`
+  const bare = delimiter.length === 1 ? `[^${D}${Q}\\r\\n][^${D}\\r\\n]*+` : `(?!${Q})(?:(?!${D})[^\\r\\n])++`
+  return `\\G${indent}(${bare}|${quoted}|${Q}(?=${D}\\z)|)${space}*+${D}`
+}
+
+function fieldsOf({ rules, layout: { delimiter } }: CsvFiles, splitting: Splitting): string {
   const marked = (tail: string): string => `concat(text, ${quoteText(delimiter + endMark(rules) + tail)})`
-  let fields = `split(${marked('')}, ${quoteText(String(D))})`
+  let fields = `split(${marked('')}, ${quoteText(pattern(delimiter))})`
   if (rules.quote) {
-    const space = `(?:(?!${D})${rules.trimStart ? '[ \\t]' : ' '})`
-    const quoted = `${Q}(?:[^${Q}${E}]++|[${Q}${E}]${Q}${E === Q ? '' : `|${E}${E}?+`})*+${Q}`
-    const bare = delimiter.length === 1 ? `[^${D}\\r\\n]*+` : `(?:(?!${D})[^\\r\\n])*+`
-    const field = `\\G(?:${space}${rules.trimStart ? '*' : '?'}(?=${Q}))?+(${quoted}|${Q}(?=${D}\\z)|(?!${Q})${bare})${space}*+${D}`
-    const extracted = `regexp_extract_all(${marked(delimiter)}, ${quoteText(field)}, 1)`
+    const extracted = `regexp_extract_all(${marked(delimiter)}, ${quoteText(fieldPattern(rules, delimiter))}, 1)`
     fields =
       splitting === 'joined' ? extracted : `IF(contains(text, ${quoteText(rules.quote)}), ${extracted}, ${fields})`
   }
