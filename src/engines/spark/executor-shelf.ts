@@ -1,5 +1,5 @@
 import { type Activity, silentActivity } from '../../diagnostics/activity.js'
-import { Frame, type ScanPlan } from '../../frame/frame.js'
+import { ancestryOf, Frame, type ScanPlan } from '../../frame/frame.js'
 import type { Schema } from '../../frame/types.js'
 import { bytesOf, type Shelf } from '../shared-scans.js'
 import type { SparkClient } from './connect/client.js'
@@ -40,4 +40,12 @@ export class ExecutorShelf implements Shelf<HeldRows> {
 /** Whether held rows have gone with their executor or their session. */
 export function isLost(error: unknown): boolean {
   return error instanceof SparkError && /Checkpoint block \S+ not found|No DataFrame with id/.test(error.message)
+}
+
+/** Whether some SQL may ask which file a row came from, which held rows no longer know. */
+export function asksForFiles(frame: Frame): boolean {
+  const withoutInputs = (_: string, value: unknown): unknown => (value instanceof Frame ? undefined : value)
+  return ancestryOf(frame).some(
+    ({ plan }) => plan.kind !== 'scan' && /input_file_|_metadata/i.test(JSON.stringify(plan, withoutInputs)),
+  )
 }

@@ -9,7 +9,7 @@ import type { Cluster } from './cluster.js'
 import { explainPathError } from './cluster-paths.js'
 import { compileDerivation } from './compile.js'
 import { columnsOf } from './derive.js'
-import { ExecutorShelf, type HeldRows, isLost } from './executor-shelf.js'
+import { asksForFiles, ExecutorShelf, type HeldRows, isLost } from './executor-shelf.js'
 import type { Scanner } from './read/scanner.js'
 import { blankRows, type Relation } from './relations.js'
 import { isSorted, readStored, writeStored } from './stored.js'
@@ -50,7 +50,9 @@ export class Planner {
 
   /** Gives `action` the plan of a frame, and again if a file turns out to need a more careful read. */
   run<T>(frame: Frame, activity: Activity, action: (rows: Relation) => Promise<T>): Promise<T> {
-    return this.#shared.run(frame, activity, (copies) => this.runOver(copies, frame, activity, action))
+    return this.#shared.run(frame, activity, (copies) =>
+      this.runOver(copies.size > 0 && asksForFiles(frame) ? new Map() : copies, frame, activity, action),
+    )
   }
 
   private async runOver<T>(

@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { variable as sparkVariable, start as startSpark } from '../../services/servers/spark.js'
-import { atMost, compare, fasterBy } from '../compare.js'
+import { atMost, compare, fasterBy, measure } from '../compare.js'
 import {
   cachedFile,
   checksum,
@@ -19,6 +19,7 @@ import {
 
 const TABLES = Object.entries(JSON.parse(readFileSync(here('peers/orders-tables.json'), 'utf8')))
 const LARGE = 5_000_000
+const WARM_UP_ROUNDS = 2
 
 const csv = (file) => `read_csv('${file}', header = true, all_varchar = true)`
 
@@ -121,6 +122,11 @@ export async function spark(rounds) {
       metalus: ours('orders', file, ...flags),
       'metalus, cache: false': ours('orders-lazy', file, ...flags, '--profile', 'lazy'),
       'PySpark client': pyspark(file, remote),
+    }
+    // A new JVM would slow whoever goes first.
+    for (const contender of Array(WARM_UP_ROUNDS).fill(Object.values(contenders)).flat()) {
+      contender.before()
+      measure(contender)
     }
     const [cached, lazy, client] = Object.values(
       await compare('Orders plan on one Spark Connect server, 1 million rows', contenders, rounds),

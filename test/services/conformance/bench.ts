@@ -37,8 +37,9 @@ export function identity(earlier = undefined, { restart = false } = {}) {
 }
 
 export class Bench extends Project {
-  /** Every message, after its level. */
+  /** Every message but the debug ones, after its level. */
   readonly said: string[] = []
+  readonly debugged: string[] = []
   /** A database of this bench alone, dropped when the test ends. */
   readonly database = uniqueName('db')
   readonly resources: Resources
@@ -47,15 +48,23 @@ export class Bench extends Project {
 
   constructor(
     readonly engineName,
-    { files = {}, settings = {}, remote = REMOTE, directory = undefined, signal = undefined } = {},
+    {
+      files = {},
+      settings = {},
+      remote = REMOTE,
+      directory = undefined,
+      signal = undefined,
+      memoryLimit = undefined,
+    } = {},
   ) {
     super(files)
     const keep = (level) => (message) => this.said.push(`${level}: ${message}`)
-    const logger = { debug() {}, info: keep('info'), warn: keep('warn'), error: keep('error') }
+    const debug = (message) => this.debugged.push(message)
+    const logger = { debug, info: keep('info'), warn: keep('warn'), error: keep('error') }
     this.activity = { ...silentActivity(signal), logger }
     this.checkpoints = directory ? `${directory}/checkpoints/run` : this.path('checkpoints')
     const profile = { engine: engineName, remote, directory }
-    this.resources = new Resources({ root: this.dir, settings }, profile, {}, this.path('scratch'), logger)
+    this.resources = new Resources({ root: this.dir, settings }, profile, { memoryLimit }, this.path('scratch'), logger)
     onTestFinished(async () => {
       if (this.#usedCatalog) await (await this.resources.catalog()).dropDatabase(this.database, silentActivity())
       await this.resources.close()
