@@ -57,13 +57,11 @@ test('a plain Parquet write of a checkpoint copies its files', async () => {
 test('a setting made after the checkpoint applies to the write', async () => {
   const { bench, write } = await storedRange()
   await bench.step('SparkConfigurationSteps.setLocalProperty', {
-    key: 'spark.sql.parquet.compression.codec',
-    value: 'gzip',
+    key: 'spark.sql.files.maxRecordsPerFile',
+    value: '25',
   })
   await write('out')
-  expect(await duckdb(`SELECT DISTINCT compression FROM parquet_metadata('${bench.path('out')}/*.parquet')`)).toEqual([
-    { compression: 'GZIP' },
-  ])
+  expect(bench.files('out').filter((name) => name.endsWith('.parquet'))).toHaveLength(4)
 })
 
 test("a part file that this machine does not see fails the write, even beside the first task's empty one", async () => {
