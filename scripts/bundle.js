@@ -31,17 +31,28 @@ const templatesOnDemand = {
   },
 }
 
-/** Many modules import node:crypto, which is slow to load, and most lints call none of it. */
-const cryptoOnDemand = {
-  name: 'crypto-on-demand',
+const CALLED_ON_DEMAND = {
+  'node:crypto': ['createHash', 'createHmac', 'randomBytes', 'randomUUID'],
+  'node:zlib': ['crc32', 'createBrotliDecompress', 'createGunzip', 'createUnzip'],
+}
+
+/** These parts of Node are slow to load, and most short commands call none of them. */
+const builtInsOnDemand = {
+  name: 'built-ins-on-demand',
   setup(builder) {
-    builder.onResolve({ filter: /^node:crypto$/ }, ({ kind, path }) =>
-      kind === 'import-statement' ? { path, namespace: 'on-demand' } : undefined,
+    builder.onResolve({ filter: /^node:(crypto|zlib)$/ }, ({ kind, path }) =>
+      kind === 'import-statement' ? { path, namespace: 'on-call' } : undefined,
     )
-    builder.onLoad({ filter: /^node:crypto$/, namespace: 'on-demand' }, () => ({
-      contents: ['createHash', 'createHmac', 'randomBytes', 'randomUUID']
-        .map((name) => `export const ${name} = (...values) => require('node:crypto').${name}(...values)`)
-        .join('\n'),
+    builder.onLoad({ filter: /./, namespace: 'on-call' }, ({ path }) => ({
+      contents: `let loaded\n${CALLED_ON_DEMAND[path]
+        .map((name) => `export const ${name} = (...values) => (loaded ??= require('${path}')).${name}(...values)`)
+        .join('\n')}`,
+    }))
+    builder.onResolve({ filter: /^node:(child_process|perf_hooks|readline)$/ }, ({ importer, path }) =>
+      importer.includes('@oclif') ? { path, namespace: 'on-use' } : undefined,
+    )
+    builder.onLoad({ filter: /./, namespace: 'on-use' }, ({ path }) => ({
+      contents: `module.exports = new Proxy({}, { get: (_, name) => require('${path}')[name] })`,
     }))
   },
 }
@@ -64,7 +75,7 @@ export async function writeBundle() {
     format: 'cjs',
     platform: 'node',
     target: 'node20',
-    plugins: [esbuildGrammar, templatesOnDemand, cryptoOnDemand],
+    plugins: [esbuildGrammar, templatesOnDemand, builtInsOnDemand],
     mainFields: ['module', 'main'],
     external: [...Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)), 'typescript'],
     // A script that is restored from V8's code cache cannot use import().

@@ -168,7 +168,9 @@ export function standInContext(name: string, cast: Cast, mapper: Mapper, facts: 
     storage: partly<StepContext['storage']>({}),
     project: partly<StepContext['project']>({ root }),
     projectTables: tables,
-    write: partly<StepContext['write']>({ id: digest(name, 24) }),
+    get write(): StepContext['write'] {
+      return partly<StepContext['write']>({ id: digest(name, 24) })
+    },
     message: ignore,
     metric: ignore,
     scratchPath: () => sources.scratchPath(),

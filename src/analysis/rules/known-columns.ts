@@ -5,6 +5,7 @@ import { ColumnError } from '../../frame/columns.js'
 import { installationRoot } from '../../installation.js'
 import { RunInputs } from '../../runtime/run-inputs.js'
 import { SqlError } from '../../sql/sql-error.js'
+import type { Read } from '../../state/records.js'
 import { UnknownTableError } from '../../steps/data/find-table.js'
 import { locateName, locateSql } from '../rehearsal/locate-problem.js'
 import { rehearse } from '../rehearsal/rehearse.js'
@@ -44,10 +45,17 @@ function diagnosticOf({ step, callers, guarded, problem }: RehearsedStep, onDuck
   }
 }
 
+/** Lint keeps no record of what steps read, so it need not load a hash function for one. */
+class UnrecordedInputs extends RunInputs {
+  override read(executionId: string, name: string): Read {
+    return [executionId, name, '']
+  }
+}
+
 function inputsOf({ application, profile, parameters, cwd }: LintContext): RunInputs | undefined {
   const given = Object.entries(parameters).map(([name, value]) => [name, { value, typedIn: cwd }] as const)
   try {
-    const inputs = new RunInputs(application, profile, new Map(given))
+    const inputs = new UnrecordedInputs(application, profile, new Map(given))
     for (const execution of application.executions) inputs.globalsOf(execution)
     return inputs
   } catch (error) {

@@ -62,7 +62,8 @@ function checkTexts(step: Step, pipeline: Pipeline, { registry, globals }: LintC
 
 /** For a name that no one would give to anything. */
 export function hintForAccident({ prefix, name, text }: Reference): string | undefined {
-  if (/^[\p{L}\p{N}_$:-]+$/u.test(name)) return undefined
+  // The first test spares most projects the milliseconds that the second takes to compile.
+  if (/^[\w$:-]+$/.test(name) || /^[\p{L}\p{N}_$:-]+$/u.test(name)) return undefined
   if (name.startsWith('{')) return 'Close the brace.'
   const [, word, rest] = /^([\p{L}\p{N}_.]+)([/ ].*)$/su.exec(text) ?? []
   const asText = `If it is plain text, put a backslash before the ${prefix}.`
