@@ -1,4 +1,6 @@
 import { randomBytes } from 'node:crypto'
+import { once } from 'node:events'
+import { request } from 'node:http'
 import { buffer, text } from 'node:stream/consumers'
 import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest'
 import { silentActivity } from '../../src/diagnostics/activity.js'
@@ -121,13 +123,40 @@ describe('a data node whose connection is cut in mid-file', () => {
     }
     await manager.write(remote.path, chunks('earlier'))
     await expect(transfer(local('source'), remote, 99)).rejects.toThrow(/was lost.*3 attempts/)
-    expect(await manager.list(root)).toMatchObject([{ name: 'file', size: 7 }])
+    // The data node may act on a cut request after the clean-up, which leaves the hidden file.
+    const visible = (await manager.list(root)).filter(({ name }) => !name.startsWith('.'))
+    expect(visible).toMatchObject([{ name: 'file', size: 7 }])
     await transfer(local('source'), remote, 1)
     await expect(transfer(remote, local('landed'), 99)).rejects.toThrow(/was lost.*3 attempts/)
     expect(project.read('landed')).toBe('earlier')
     await transfer(remote, local('landed'), 1)
     expect((await buffer(await local('landed').manager.read(project.path('landed')))).equals(content)).toBe(true)
   })
+})
+
+it.for(['CREATE', 'RENAME'])('copies a whole file when a cut upload arrives late, just before %s', async (op) => {
+  let upload = ''
+  let isLate = true
+  const gateway = await httpServer(async ({ method, url }, response) => {
+    if (url.includes('op=CREATE')) upload = `http://${HTTP_ADDRESS}${url}`
+    if (isLate && url.includes(`op=${op}`)) {
+      isLate = false
+      const dataNode = (await fetch(upload, { method: 'PUT', redirect: 'manual' })).headers.get('location')
+      // fetch rejects the 100 Continue that a data node sends unasked.
+      const [late] = await once(request(dataNode, { method: 'PUT' }).end('the'), 'response')
+      await text(late)
+    }
+    const answer = await fetch(`http://${HTTP_ADDRESS}${url}`, { method, redirect: 'manual' })
+    response.writeHead(answer.status, { location: answer.headers.get('location') ?? '' })
+    return answer.text()
+  })
+  const { manager, root } = await open(gateway.url.replace('http', 'webhdfs'))
+  const project = new Project({ source: 'the whole file' })
+  const source = { manager: new Storage({ settings: {} }).local, path: project.path('source') }
+  await transferFile(source, { manager, path: `${root}/file` }, silentActivity())
+  expect(isLate).toBe(false)
+  expect(await text(await manager.read(`${root}/file`))).toBe('the whole file')
+  expect(await manager.list(root)).toMatchObject([{ name: 'file' }])
 })
 
 it('replaces a file through a gateway that ignores the option to overwrite', async () => {

@@ -5,7 +5,7 @@ import { parseAuthority, stallSetting } from '../authority.js'
 import { byName, type FileEntry, type FileManager } from '../file-manager.js'
 import { pullStream } from '../pull-stream.js'
 import { renameDisplacing, retryingRename } from '../rename.js'
-import { retrying } from '../retry.js'
+import { ConnectionLost, retrying } from '../retry.js'
 import type { Origin } from '../schemes.js'
 import { writeWhole } from '../write-whole.js'
 import { HdfsRefusal, type Operation, WebHdfsClient } from './client.js'
@@ -90,7 +90,13 @@ export class HdfsFileManager implements FileManager {
   write(path: string, content: AsyncIterable<Uint8Array>): Promise<void> {
     return writeWhole(this, path, content, async (temporary, chunks) => {
       const create = this.#operation('PUT', 'CREATE', path, 'write')
-      await this.#client.json({ ...create, path: temporary, parameters: { overwrite: 'true' }, content: chunks })
+      // A data node may act on a cut upload late. If that could overwrite, it could replace a file already checked.
+      await this.#client
+        .json({ ...create, path: temporary, parameters: { overwrite: 'false' }, content: chunks })
+        .catch((error: unknown) => {
+          const isTaken = error instanceof HdfsRefusal && error.exception === 'FileAlreadyExistsException'
+          throw isTaken ? new ConnectionLost(error.message, { cause: error }) : error
+        })
     })
   }
 
