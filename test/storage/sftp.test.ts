@@ -1,5 +1,5 @@
 import { createHmac, randomBytes } from 'node:crypto'
-import { appendFileSync, readFileSync, symlinkSync } from 'node:fs'
+import { appendFileSync, closeSync, openSync, readFileSync, symlinkSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { buffer } from 'node:stream/consumers'
 import ssh2 from 'ssh2'
@@ -213,6 +213,35 @@ describe('transfers', () => {
       await transferFile(local, { manager: connect(), path: 'data' }, silentActivity())
       expect([project.read('server/data'), server.connections, leftovers()], lost).toEqual(['earlier', 2, []])
     }
+  })
+
+  it('keeps a checked upload whole when the open of a lost connection arrives late', async () => {
+    const { project, server, connect, local } = await setUp()
+    const late = []
+    const open = (path, mode) => {
+      try {
+        closeSync(openSync(path, mode))
+      } catch (error) {
+        if (error.code !== 'EEXIST') throw error
+      }
+    }
+    server.intercept = (name, path, flags) => {
+      if (name === 'OPEN' && server.connections === 1) {
+        late.push(() => open(project.path(`server/${path}`), ssh2.utils.sftp.flagsToString(flags)))
+        return 'cut'
+      }
+      if (name === 'RENAME') late.pop()?.()
+    }
+    await transferFile(local, { manager: connect(), path: 'data' }, silentActivity())
+    expect([project.read('server/data'), server.connections, late]).toEqual(['earlier', 2, []])
+  })
+
+  it('uploads to a server that cannot open a file exclusively', async () => {
+    const { project, server, connect } = await setUp()
+    const isExclusive = (flags) => flags & ssh2.utils.sftp.OPEN_MODE.EXCL
+    server.intercept = (name, _, flags) => (name === 'OPEN' && isExclusive(flags) ? new Error('Bad flags') : undefined)
+    await connect().write('data', chunks('new'))
+    expect(project.read('server/data')).toBe('new')
   })
 
   it('keeps the old file when the server has no room for the new one', async () => {

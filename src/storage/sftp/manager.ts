@@ -97,7 +97,7 @@ export class SftpFileManager implements FileManager {
 
   write(path: string, content: AsyncIterable<Uint8Array>): Promise<void> {
     return writeWhole(this, path, content, async (temporary, chunks) => {
-      const file = await this.#open(temporary, 'w', path)
+      const file = await this.#create(temporary, path)
       try {
         await this.#explaining('write', path, writeBehind(file, chunks))
         const flush = file.session.request(extension((sftp, answer) => sftp.ext_openssh_fsync(file.handle, answer)))
@@ -191,7 +191,15 @@ export class SftpFileManager implements FileManager {
     )
   }
 
-  async #open(path: string, mode: 'r' | 'w', shown: string = path): Promise<RemoteFile> {
+  /** Exclusive where the server agrees, so that a lost connection's late request cannot empty the next attempt's file. */
+  #create(path: string, shown: string): Promise<RemoteFile> {
+    return this.#open(path, 'wx', shown).catch((error: unknown) => {
+      if (!(error instanceof MetalusError) || statusOf(error.cause) === undefined) throw error
+      return this.#open(path, 'w', shown)
+    })
+  }
+
+  async #open(path: string, mode: 'r' | 'w' | 'wx', shown: string = path): Promise<RemoteFile> {
     const session = this.#connected()
     const opening = session.request<Buffer>((sftp, answer) => sftp.open(onServer(path), mode, answer))
     const handle = await this.#explaining(mode === 'r' ? 'read' : 'write', shown, opening)
