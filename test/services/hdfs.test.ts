@@ -93,7 +93,10 @@ describe('pipelines on HDFS', () => {
 describe('a data node whose connection is cut in mid-file', () => {
   /** The real name node, with its redirects bent through a relay that cuts while `cuts` says so. */
   async function flaky(cuts) {
+    const cutUploads = []
     const nameNode = await httpServer(async ({ method, url }, response) => {
+      // Otherwise the data node may make the hidden file only after the clean-up has looked for it.
+      await Promise.all(cutUploads)
       const answer = await fetch(`http://${HTTP_ADDRESS}${url}`, { method, redirect: 'manual' })
       response.statusCode = answer.status
       if (answer.status === 307) {
@@ -101,7 +104,10 @@ describe('a data node whose connection is cut in mid-file', () => {
         const port = await relay(location, (_, upstream) => {
           const cutIfDue = () => upstream.bytesRead + upstream.bytesWritten > 500_000 && cuts()
           if (upstream.bytesWritten === 0) upstream.on('data', () => cutIfDue() && upstream.destroy(new Error('cut')))
-          return !cutIfDue()
+          if (!cutIfDue()) return true
+          if (!upstream.destroyed)
+            cutUploads.push(new Promise((resolve) => upstream.unpipe().resume().on('close', resolve)))
+          return false
         })
         response.setHeader('location', `http://127.0.0.1:${port}${location.pathname}${location.search}`)
       }
@@ -123,9 +129,7 @@ describe('a data node whose connection is cut in mid-file', () => {
     }
     await manager.write(remote.path, chunks('earlier'))
     await expect(transfer(local('source'), remote, 99)).rejects.toThrow(/was lost.*3 attempts/)
-    // The data node may act on a cut request after the clean-up, which leaves the hidden file.
-    const visible = (await manager.list(root)).filter(({ name }) => !name.startsWith('.'))
-    expect(visible).toMatchObject([{ name: 'file', size: 7 }])
+    expect(await manager.list(root)).toMatchObject([{ name: 'file', size: 7 }])
     await transfer(local('source'), remote, 1)
     await expect(transfer(remote, local('landed'), 99)).rejects.toThrow(/was lost.*3 attempts/)
     expect(project.read('landed')).toBe('earlier')
@@ -133,6 +137,12 @@ describe('a data node whose connection is cut in mid-file', () => {
     expect((await buffer(await local('landed').manager.read(project.path('landed')))).equals(content)).toBe(true)
   })
 })
+
+async function askNameNode(method, url, response) {
+  const answer = await fetch(`http://${HTTP_ADDRESS}${url}`, { method, redirect: 'manual' })
+  response.writeHead(answer.status, { location: answer.headers.get('location') ?? '' })
+  return answer.text()
+}
 
 it.for(['CREATE', 'RENAME'])('copies a whole file when a cut upload arrives late, just before %s', async (op) => {
   let upload = ''
@@ -146,9 +156,7 @@ it.for(['CREATE', 'RENAME'])('copies a whole file when a cut upload arrives late
       const [late] = await once(request(dataNode, { method: 'PUT' }).end('the'), 'response')
       await text(late)
     }
-    const answer = await fetch(`http://${HTTP_ADDRESS}${url}`, { method, redirect: 'manual' })
-    response.writeHead(answer.status, { location: answer.headers.get('location') ?? '' })
-    return answer.text()
+    return askNameNode(method, url, response)
   })
   const { manager, root } = await open(gateway.url.replace('http', 'webhdfs'))
   const project = new Project({ source: 'the whole file' })
@@ -162,9 +170,7 @@ it.for(['CREATE', 'RENAME'])('copies a whole file when a cut upload arrives late
 it('replaces a file through a gateway that ignores the option to overwrite', async () => {
   const gateway = await httpServer(async ({ method, url }, response) => {
     const plain = url.replace('&renameoptions=OVERWRITE', '')
-    const answer = await fetch(`http://${HTTP_ADDRESS}${plain}`, { method, redirect: 'manual' })
-    response.writeHead(answer.status, { location: answer.headers.get('location') ?? '' })
-    return answer.text()
+    return askNameNode(method, plain, response)
   })
   const { manager, root } = await open(gateway.url.replace('http', 'webhdfs'))
   for (const content of ['first', 'the second']) await manager.write(`${root}/file`, chunks(content))
