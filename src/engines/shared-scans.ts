@@ -1,7 +1,8 @@
 import type { Activity } from '../diagnostics/activity.js'
 import { messageOf } from '../diagnostics/errors.js'
-import { type Frame, inputsOf, type Leaf, type Plan, type ScanPlan } from '../frame/frame.js'
+import { type Frame, inputsOf, type Plan, type ScanPlan } from '../frame/frame.js'
 import type { Schema } from '../frame/types.js'
+import { totalSize } from '../storage/file-manager.js'
 import { unlessAborted } from '../storage/retry.js'
 
 /** Less text than this is read again in no time. */
@@ -25,10 +26,6 @@ interface Sharing<Copy> {
   readonly waiting: Set<Frame>
   running: number
   copy?: Promise<Copy | undefined>
-}
-
-export function bytesOf({ files }: Leaf): number {
-  return files.reduce((sum, { size }) => sum + size, 0)
 }
 
 /** Parses a large text file once for all the lazy frames that are about to read it. Only speed depends on it. */
@@ -75,7 +72,7 @@ export class SharedScans<Copy> {
 
   private sharingsOf(frame: Frame): readonly Sharing<Copy>[] {
     const { plan, schema } = frame
-    const isLargeText = plan.kind === 'scan' && plan.format !== 'parquet' && bytesOf(plan) >= SMALLEST_BYTES
+    const isLargeText = plan.kind === 'scan' && plan.format !== 'parquet' && totalSize(plan.files) >= SMALLEST_BYTES
     // A filter on a partition column leaves most files unread.
     if (isLargeText && plan.partitionColumns.length === 0 && !this.#sharings.has(frame))
       this.#sharings.set(frame, [{ plan, schema, waiting: new Set(), running: 0 }])

@@ -47,6 +47,10 @@ export function isFileManager(value: unknown): value is FileManager {
   return methods.every((name) => typeof (value as Partial<FileManager> | null | undefined)?.[name] === 'function')
 }
 
+export function totalSize(files: readonly Pick<FileEntry, 'size'>[]): number {
+  return files.reduce((sum, { size }) => sum + size, 0)
+}
+
 export function byName(a: FileEntry, b: FileEntry): number {
   return Number(a.name > b.name) - Number(a.name < b.name)
 }

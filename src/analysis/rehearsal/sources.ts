@@ -6,6 +6,7 @@ import { openEngine } from '../../engines/open-engine.js'
 import type { Engine, ReadRequest } from '../../frame/engine.js'
 import { type Frame, withoutRows } from '../../frame/frame.js'
 import type { Schema } from '../../frame/types.js'
+import { totalSize } from '../../storage/file-manager.js'
 import { type Storage, schemeOf } from '../../storage/storage.js'
 
 /** Beyond this, reading every header would delay the start of a run. */
@@ -80,7 +81,7 @@ export class Sources {
     const { peekColumns } = await import('../../formats/peek-columns.js')
     const peeked = await peekColumns(storage, request)
     const format = request.format.toLowerCase()
-    const isSmallJson = format === 'json' && files.reduce((sum, { size }) => sum + size, 0) <= this.mostJsonBytes
+    const isSmallJson = format === 'json' && totalSize(files) <= this.mostJsonBytes
     if (peeked || (format !== 'parquet' && !isSmallJson)) return peeked
     const activity = silentActivity()
     this.#engine ??= this.scratchPath().then((scratchDirectory) =>

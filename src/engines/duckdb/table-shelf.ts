@@ -3,7 +3,8 @@ import { type Activity, silentActivity } from '../../diagnostics/activity.js'
 import { type TextLayout, unpackDialect } from '../../formats/dialects.js'
 import type { ScanPlan } from '../../frame/frame.js'
 import type { Schema } from '../../frame/types.js'
-import { bytesOf, type Shelf } from '../shared-scans.js'
+import { totalSize } from '../../storage/file-manager.js'
+import type { Shelf } from '../shared-scans.js'
 import type { Database } from './database.js'
 import type { Scanner } from './scan.js'
 
@@ -30,7 +31,10 @@ export class TableShelf implements Shelf<Table> {
   async put(plan: ScanPlan, schema: Schema, activity: Activity): Promise<Table | undefined> {
     // How far an archive unpacks is not known.
     if (unpackDialect<object, TextLayout>(plan).layouts.some(({ gzip }) => gzip)) return undefined
-    const table = { name: `memory.main.__metalus_scan_${this.#tables++}`, memory: bytesOf(plan) * MEMORY_PER_BYTE }
+    const table = {
+      name: `memory.main.__metalus_scan_${this.#tables++}`,
+      memory: totalSize(plan.files) * MEMORY_PER_BYTE,
+    }
     const limit = await this.database.memoryLimit(activity)
     if (this.#memory + table.memory > limit) return undefined
     this.#memory += table.memory
@@ -39,7 +43,7 @@ export class TableShelf implements Shelf<Table> {
         activity,
         async (scanQuery) =>
           this.database.run(`CREATE TABLE ${table.name} AS ${await scanQuery(plan, schema)}`, activity),
-        bytesOf(plan) >= LARGE_BUFFER_BYTES * availableParallelism() ? LARGE_BUFFER_BYTES : undefined,
+        totalSize(plan.files) >= LARGE_BUFFER_BYTES * availableParallelism() ? LARGE_BUFFER_BYTES : undefined,
       )
     } catch (error) {
       this.#memory -= table.memory

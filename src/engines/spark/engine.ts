@@ -12,10 +12,10 @@ import type {
 } from '../../frame/engine.js'
 import { type Derivation, Frame, type StoredPlan } from '../../frame/frame.js'
 import type { Row, Schema } from '../../frame/types.js'
+import { totalSize } from '../../storage/file-manager.js'
 import { schemeOf } from '../../storage/storage.js'
 import { transferFile } from '../../storage/transfer.js'
 import type { EngineOptions } from '../open-engine.js'
-import { bytesOf } from '../shared-scans.js'
 import { copyStored, shouldStoreAsOutput } from '../stored-output.js'
 import { SparkCatalog } from './catalog/catalog.js'
 import { Cluster } from './cluster.js'
@@ -136,7 +136,7 @@ export class SparkEngine implements Engine {
     const outputs = this.#outputs
     const write = { directory, prefix: 'part-', format: 'parquet', options: {}, partitionBy: [] }
     const plan = storedPlan(directory, await writeFiles(this.cluster, rows, schema, write, activity))
-    if (bytesOf(plan) <= LARGEST_COPY_BYTES) outputs.add(plan.files[0]?.path)
+    if (totalSize(plan.files) <= LARGEST_COPY_BYTES) outputs.add(plan.files[0]?.path)
     return { ...plan, names: schema.map(({ name }) => name) }
   }
 

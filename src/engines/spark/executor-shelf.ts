@@ -1,7 +1,8 @@
 import { type Activity, silentActivity } from '../../diagnostics/activity.js'
 import { ancestryOf, Frame, type ScanPlan } from '../../frame/frame.js'
 import type { Schema } from '../../frame/types.js'
-import { bytesOf, type Shelf } from '../shared-scans.js'
+import { totalSize } from '../../storage/file-manager.js'
+import type { Shelf } from '../shared-scans.js'
 import type { SparkClient } from './connect/client.js'
 import { SparkError } from './connect/errors.js'
 import { encode } from './connect/protocol.js'
@@ -25,7 +26,7 @@ export class ExecutorShelf implements Shelf<HeldRows> {
   ) {}
 
   async put(plan: ScanPlan, schema: Schema, activity: Activity): Promise<HeldRows | undefined> {
-    if (bytesOf(plan) > LARGEST_BYTES) return undefined
+    if (totalSize(plan.files) > LARGEST_BYTES) return undefined
     const [id] = await this.run(new Frame(schema, plan), activity, (input) =>
       this.client.run({ command: encode('Command', { hold: { input, onExecutors: true, now: true } }) }, activity),
     )

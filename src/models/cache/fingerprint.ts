@@ -3,6 +3,7 @@ import { digest, digestBytes } from '../../diagnostics/digest.js'
 import { maskValue } from '../../diagnostics/secrets.js'
 import type { ReadRequest } from '../../frame/engine.js'
 import type { SourceFile } from '../../frame/frame.js'
+import { totalSize } from '../../storage/file-manager.js'
 import { type Storage, schemeOf } from '../../storage/storage.js'
 
 /** Up to these sizes in all, files are told apart by their bytes, and beyond them by size and time. */
@@ -31,7 +32,7 @@ export async function fingerprintOf(
 ): Promise<string | undefined> {
   const isRemote = files.some(({ path }) => schemeOf(path))
   if (isRemote && !files.every(({ size, modifiedMs }) => size >= 0 && modifiedMs > 0)) return undefined
-  const bytes = files.reduce((sum, { size }) => sum + size, 0)
+  const bytes = totalSize(files)
   const isSmall = files.length <= MOST_FILES_HASHED && bytes <= (isRemote ? MOST_HASHED_REMOTELY : MOST_HASHED_LOCALLY)
   const marks: unknown[] = []
   for (const file of files) {

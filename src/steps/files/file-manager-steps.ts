@@ -1,6 +1,12 @@
 import { posix } from 'node:path'
 import { MetalusError } from '../../diagnostics/errors.js'
-import { type FileEntry, type FileLocation, type FileManager, listFilesBelow } from '../../storage/file-manager.js'
+import {
+  type FileEntry,
+  type FileLocation,
+  type FileManager,
+  listFilesBelow,
+  totalSize,
+} from '../../storage/file-manager.js'
 import { unlessAborted } from '../../storage/retry.js'
 import { requireEntry } from '../../storage/transfer.js'
 import { fileConnectorParam } from '../connectors/file-connectors.js'
@@ -12,7 +18,7 @@ import { atPath, fileManagerParam, isSftp, locateOn, managedPathParams } from '.
 async function sizeOf(location: FileLocation): Promise<number> {
   const entry = await requireEntry(location)
   const files = entry.directory ? await listFilesBelow(location.manager, location.path) : [entry]
-  return files.reduce((sum, file) => sum + file.size, 0)
+  return totalSize(files)
 }
 
 /** Entries as pipelines see them: `path` is the parent, in the form that the `given` manager takes. */

@@ -1,6 +1,7 @@
 import { open } from 'node:fs/promises'
 import { availableParallelism } from 'node:os'
 import { ancestryOf, type Frame, filesOf } from '../../../frame/frame.js'
+import { totalSize } from '../../../storage/file-manager.js'
 import { schemeOf } from '../../../storage/storage.js'
 import { queriesAtOnce } from '../database.js'
 
@@ -33,7 +34,7 @@ async function linesPerByte(path: string): Promise<number> {
  */
 export async function rowRanges(frame: Frame): Promise<string[]> {
   const files = numbersScannedRows(frame) ? filesOf(frame) : []
-  const bytes = files.reduce((sum, { size }) => sum + size, 0)
+  const bytes = totalSize(files)
   const path = files[0]?.path
   if (!path || bytes < SMALLEST_SPLIT_BYTES || schemeOf(path) || path.endsWith('.gz')) return ['']
   const count = Math.min(queriesAtOnce(), availableParallelism())
